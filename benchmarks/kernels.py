@@ -19,7 +19,7 @@ from umlauf.tasks.mip import Program
 from umlauf.tasks.model import appraise, instance_of, solution_of
 from umlauf.tasks.rules import build_hypergraph
 from umlauf.tasks.scenario import load_scenario
-from umlauf.tasks.solve import solve, within_reach
+from umlauf.tasks.solve import PARAMS, solve, within_reach
 from umlauf.tasks.solve.crew import Crew
 from umlauf.tasks.solve.formulation import Kind, formulate
 from umlauf.tasks.solve.formulation.connections import Arcs, evaluate_arcs
@@ -95,7 +95,7 @@ def print_kernels(path: Path) -> None:
         print_rate("evaluation", lambda: evaluate_arcs(master.formulation, arcs), len(arcs.tail), "connections")
         print_rate("appraisal", lambda: appraise(instance, plan), len(plan.links), "links")
         annealing = Annealing(instance, plan, seed=0)
-        next(annealing.cool(2000, Watch()), None)
+        next(annealing.cool(2000, Watch(), PARAMS.annealing.mending), None)
         print_rate("annealing", lambda: make_moves(annealing.ledger, annealing.walk, MOVES), MOVES, "moves")
 
 

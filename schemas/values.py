@@ -11,6 +11,9 @@ MINUTE = 60
 HOUR = 3_600
 DAY = 86_400
 
+KM_DECIMALS = 3
+"""Km are kept to the metre, so that the noise of sums does not show in a plan."""
+
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 

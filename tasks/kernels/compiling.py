@@ -85,12 +85,19 @@ def _digest(module: Path) -> str:
 
     Numba looks only at a kernel's own file, so it would go on using one that calls a changed kernel.
     """
-    modules = [module]
-    for known in modules:
-        modules += [imported for imported in _imports(known) if imported not in modules]
+    modules = {module}
+    newest = {module}
+    while newest:
+        newest = set().union(*map(_imports, newest)) - modules
+        modules |= newest
     # Tuning numbers reach a kernel as arguments, so trying others needs no compiling.
-    sources = (known.read_bytes() for known in sorted(modules) if known.name != "params.py")
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
+    hashes = sorted(_hash(known) for known in modules if known.name != "params.py")
+    return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]
+
+
+@functools.cache
+def _hash(module: Path) -> bytes:
+    return hashlib.sha256(module.read_bytes()).digest()
 
 
 @functools.cache

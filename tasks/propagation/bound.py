@@ -9,20 +9,19 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from ...schemas.boundary import Boundary
 from ...schemas.hypergraph import Hypergraph
 from ...schemas.solution import Watch
 from ...schemas.solver import Solver
 from ...schemas.values import DAY
-from ..hypergraph.parts import only_trips, quotas_within
+from ..hypergraph.parts import only_trips
+from ..hypergraph.periods import busiest_periods, period_number, period_of
 from ..solve import PARAMS
-from ..solve.coarse import coarsen, fleet_groups
+from ..solve.coarse import coarsen
 from ..solve.crew import Crew
 from ..solve.floors import Floors, least_units, relaxed_bound, unavoidable_cost
 from .trip_ids import WEEK
 
-_WEEK_OF_TRIP = pl.col("departure_s") // (WEEK * DAY)
-"""By its departure, so that a unit's trips in a week follow each other."""
+_WEEK_S = WEEK * DAY
 
 
 @dataclass(frozen=True)
@@ -34,43 +33,23 @@ class SeasonFloors(Floors):
 def season_floors(season: Hypergraph, settings: Solver, watch: Watch) -> SeasonFloors:
     crew = Crew(settings.threads)
     graph = _with_wear_priced(season)
-    weeks = {number: _week(graph, number) for number in _busiest_weeks(season)}
-
-    def units_of(week: Hypergraph) -> int:
-        return least_units(_coarse(week, fleet_groups(week)), crew, watch)
-
+    busiest = busiest_periods(season, _WEEK_S)[: PARAMS.peak_weeks]
+    weeks = {number: period_of(graph, number, _WEEK_S) for number in busiest}
     with crew.at_work():
-        needs = dict(zip(weeks, crew.each(units_of, list(weeks.values())), strict=True))
+        needs = dict(zip(weeks, crew.each(lambda week: least_units(week, crew, watch), [*weeks.values()]), strict=True))
         most = max(needs.values(), default=0)
         peaks = [number for number, units in needs.items() if units == most]
         fleets = graph.fleets.with_columns(pl.col("unit_cost") / max(len(peaks), 1))
-        unmerged = {fleet: fleet for fleet in fleets["fleet"]}
-        priced = [_coarse(replace(weeks[number], fleets=fleets), unmerged) for number in peaks]
+        priced = [_without_rules(replace(weeks[number], fleets=fleets)) for number in peaks]
         bound = sum(crew.each(lambda week: relaxed_bound(week, crew, watch), priced))
-    bound += unavoidable_cost(only_trips(graph, graph.trips.filter(~_WEEK_OF_TRIP.is_in(peaks))))
+    bound += unavoidable_cost(only_trips(graph, graph.trips.filter(~period_number(_WEEK_S).is_in(peaks))))
     return SeasonFloors(most, unavoidable_cost(season), not watch.over, bound)
 
 
-def _busiest_weeks(season: Hypergraph) -> list[int]:
-    """Those with the most units on trips that must run, at one moment. They are likely to need the most in all."""
-    sizes = season.nodes.join(season.compositions, "composition").group_by("trip_id")
-    trips = season.trips.join(sizes.agg(pl.min("turn_s"), units=pl.col("fleets").list.len().min()), "trip_id")
-    units = pl.col("units").cast(pl.Int64) * ~pl.col("optional")
-    starts = trips.select(time_s="departure_s", change=units, week=_WEEK_OF_TRIP)
-    ends = trips.select(time_s=pl.col("arrival_s") + pl.col("turn_s"), change=-units, week=_WEEK_OF_TRIP)
-    events = pl.concat([starts, ends]).sort("time_s", "change", "week").with_columns(busy=pl.col("change").cum_sum())
-    peaks = events.group_by("week").agg(pl.max("busy")).sort("busy", "week", descending=[True, False])
-    return peaks["week"].head(PARAMS.peak_weeks).to_list()
-
-
-def _week(season: Hypergraph, number: int) -> Hypergraph:
-    trips = season.trips.filter(number == _WEEK_OF_TRIP)
-    week = only_trips(season, trips, quotas_within(season, trips["trip_id"]))
-    return replace(week, boundary=Boundary(first_s=number * WEEK * DAY), offset=0.0)
-
-
-def _coarse(week: Hypergraph, groups: dict[str, str]) -> Hypergraph:
-    return replace(coarsen(week, groups).graph, boundary=week.boundary)
+def _without_rules(week: Hypergraph) -> Hypergraph:
+    """The coarse hypergraph in which no fleets are merged."""
+    unmerged = {fleet: fleet for fleet in week.fleets["fleet"]}
+    return replace(coarsen(week, unmerged).graph, boundary=week.boundary)
 
 
 def _with_wear_priced(season: Hypergraph) -> Hypergraph:

@@ -81,7 +81,7 @@ def _mended(window: Window, standard: SolutionTables, seed: int, watch: Watch) -
     start = _appraised(instance, standard)
     if start is None:
         return None
-    appraisal = anneal(instance, start, PARAMS.annealing.standard_moves, seed, watch)
+    appraisal = anneal(instance, start, PARAMS.annealing.standard_moves, seed, watch, PARAMS.annealing.mending)
     if not appraisal.is_valid or _new_units(appraisal) > _new_units(start):
         return None
     return _committed(window, tables_of(instance, appraisal), finished=not watch.over)

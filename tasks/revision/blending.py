@@ -113,7 +113,7 @@ class Blender:
         if before is None or not before.is_sound or (before.is_valid and not even_if_valid):
             return blend
         annealing = Annealing(self.instance, before.solution, 0, False, self._links_around(before, trips))
-        solution = annealing.cheapest(PARAMS.annealing.mending_moves, Watch())
+        solution = annealing.cheapest(PARAMS.annealing.mending_moves, Watch(), PARAMS.annealing.mending)
         appraisal = appraise(self.instance, solution)
         if (appraisal.breaches, appraisal.cost + SAME_COST) >= (before.breaches, before.cost):
             return blend

@@ -14,7 +14,7 @@ from ..model import appraise, instance_of, solution_of, tables_of
 from .causes import obvious_causes
 from .coarse import coarsen, fleet_groups, without_limits, without_regularity
 from .crew import Crew
-from .formulation import formulate
+from .formulation import CONNECTIONS, formulate
 from .heuristics.annealing import anneal
 from .heuristics.dive import dive
 from .heuristics.draft import Draft, dive_to_draft
@@ -135,5 +135,14 @@ def _dive_with_reserve(master: RestrictedMaster, descent: Descent, settings: Sol
     if settled is None:
         return None
     settled.limit_units(least, most)
+    if descent.pace is PARAMS.dive.hasty and len(master.formulation.instance.trips) > PARAMS.many_trips:
+        _take_sure_connections(settled)
     effort = Effort(settings.backend, PARAMS.coarse_accuracy * abs(master.cost), nodes=1, seed=settings.seed)
     return dive_to_draft(settled, descent.pace, effort, descent.random, descent.watch)
+
+
+def _take_sure_connections(master: RestrictedMaster) -> None:
+    """The simplex method would spend most of its time on finding them again."""
+    master.descend()
+    is_sure = np.abs(master.iterate.values - 1) < PARAMS.dive.doubt
+    master.take(np.flatnonzero(is_sure & master.pool.of(*CONNECTIONS)))

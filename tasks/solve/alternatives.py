@@ -11,7 +11,7 @@ from ...schemas.solver import Solver
 from ..model import Appraisal, Instance, Solution, appraise, instance_of, solution_of, tables_of
 from .heuristics.annealing import Annealing
 from .incumbent import TOLERANCE
-from .params import PARAMS
+from .params import PARAMS, Cooling
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ def _farthest(
     annealing = Annealing(instance, plans[-1].solution, seed)
     best = None
     greatest = PARAMS.least_difference - TOLERANCE
-    for change in annealing.cool(PARAMS.annealing.first_moves, watch, heat, PARAMS.annealing.last_price):
+    cooling = Cooling(heat, first_price=PARAMS.annealing.last_price)
+    for change in annealing.cool(PARAMS.annealing.first_moves, watch, cooling):
         if plans[-1].cost + change <= dearest:
             solution = annealing.solution()
             connections = _connections(instance, solution)

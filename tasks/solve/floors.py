@@ -8,6 +8,8 @@ import polars as pl
 from ...schemas.hypergraph import Hypergraph
 from ...schemas.solution import Watch
 from ...schemas.solver import Solver
+from ...schemas.values import DAY
+from ..hypergraph.periods import busiest_periods, period_of
 from ..model import instance_of
 from .coarse import coarsen, fleet_groups
 from .crew import Crew
@@ -35,7 +37,7 @@ class Floors:
 
 def floors_of(graph: Hypergraph, settings: Solver, watch: Watch) -> Floors:
     with Crew(settings.threads).at_work() as crew:
-        units = least_units(coarsen(graph, fleet_groups(graph)).graph, crew, watch)
+        units = least_units(graph, crew, watch)
     return Floors(units, unavoidable_cost(graph), finished=not watch.over)
 
 
@@ -46,8 +48,11 @@ def unavoidable_cost(graph: Hypergraph) -> float:
     return trips.select(least.sum()).item() + graph.offset
 
 
-def least_units(coarse: Hypergraph, crew: Crew, watch: Watch) -> int:
+def least_units(graph: Hypergraph, crew: Crew, watch: Watch) -> int:
     """A bound on the units, from the relaxation of a coarse hypergraph in which nothing else costs."""
+    if graph.trips.height > PARAMS.many_trips and (days := busiest_periods(graph, DAY)):
+        graph = period_of(graph, days[0], DAY)
+    coarse = replace(coarsen(graph, fleet_groups(graph)).graph, boundary=graph.boundary)
     instance = instance_of(_counting_units(coarse))
     master = RestrictedMaster(formulate(instance), crew=crew)
     incumbent = Incumbent(instance, 0, watch.branch())

@@ -100,6 +100,8 @@ class DiveParams:
     selecting_last: Pace = Pace(0.04, 400, 0.15, 1.0, 25, noise=0.02)
     last_trains: int = 100
     """That is its pace once so few decisions are in doubt."""
+    hopeless: float = 0.6
+    """It gives up at that pace once the artificial variables add up to this."""
     doubt: float = 0.05
     """A value within this of a whole number is taken for it."""
     unliked: float = 0.02
@@ -120,6 +122,8 @@ class DiveParams:
     spare_share: float = 0.3
     least_saving: float = 0.2
     """A dive tries for a unit fewer if the relaxation does without the first share of one, and saves the second."""
+    rounds_without_visits: int = 4
+    """Of column generation, once the visits to depots are left to the annealing."""
     repairs: int = 12
     """How often the simplex method gets new columns in place of artificial ones."""
     vertex_retreats: int = 40
@@ -168,23 +172,53 @@ class NeighbourhoodParams:
 
 
 @dataclass(frozen=True)
+class Cooling:
+    """How an annealing begins. All end alike."""
+
+    heat: float = 1
+    """As a multiple of the usual temperatures."""
+    first_weight: float = 1
+    """The share of the services' cost that counts."""
+    first_price: float = 4
+    """Of a whole interval's overrun. Below the weight, it would pay to do without services."""
+    intervals: int = 2
+    """On either side of a swap, so many get their services anew. To save one service, many must move a little."""
+
+
+@dataclass(frozen=True)
 class AnnealingParams:
     """Costs here are shares of a *small gain*: a service, an irregular connection or a hundredth of a unit."""
 
-    first_moves: int = 300
+    hasty: Cooling = Cooling(first_weight=0.2, first_price=3)
+    careful: Cooling = Cooling(first_weight=0.1, first_price=1, intervals=4)
+    """These two give a draft its services."""
+    reheating: Cooling = Cooling(first_weight=0.3, first_price=5, intervals=4)
+    """Improves the best plan."""
+    mending: Cooling = Cooling()
+    """Fits a plan that has its services already."""
+    cold: Cooling = Cooling(heat=0)
+    sparing: Cooling = Cooling(first_price=20)
+    """Under a limit on changes. A swap that is cheap only while it breaks a limit would use up a change."""
+    hasty_moves: int = 120
     """For each link, until a first plan has its services."""
-    moves: int = 2000
+    first_moves: int = 300
+    """The same for mending a solution."""
+    moves: int = 1500
     """The same for a better plan. Each later try is twice as long."""
     most_moves: int = 64_000
     round_moves: int = 10
     """For each link, between two changes of the temperature and the prices."""
+    least_gain: float = 0.1
+    """Another draft is served with care only if it is cheaper by this share of the gap."""
     least_links: int = 50
     """A smaller solution gets as many moves as one of this size: it has few links, but they are hard to move."""
-    first_heat: float = 0.05
-    last_heat: float = 0.005
-    first_price: float = 4
-    """Of a whole interval's overrun. Below 1 it would pay to do without services."""
+    first_heat: float = 0.08
+    last_heat: float = 0.03
+    cold_rounds: int = 2
+    """At the end, with no heat at all."""
     last_price: float = 100.0
+    weighing: float = 0.9
+    """After this share of an annealing, the services count in full."""
     before_swaps: float = 0.02
     """The share of an annealing in which only services move, so that a draft's links are not given up for nothing."""
     overload_price: float = 0.3
@@ -200,8 +234,6 @@ class AnnealingParams:
     """Under a limit on changes, their price falls from that of a unit by these factors: at first, and near the end."""
     least_price: float = 1e-3
     """As a share of a unit. Below this, a change saves too little to be worth an annealing."""
-    valid_price: float = 20
-    """Of an overrun in those annealings. A swap that is cheap only while it breaks a limit would use up a change."""
     spare_units: int = 16
     """That an open instance may gain in one annealing."""
 
@@ -282,6 +314,8 @@ class SearchParams:
     """Of the merged model, whose bound the real one soon passes."""
     patience: int = 3
     """With services, the search ends after so many sweeps in a row, each longer than the last, that found nothing."""
+    many_trips: int = 10_000
+    """With more, the least units are proven on the busiest day alone, and a first plan is rounded in haste."""
     peak_weeks: int = 4
     """So many weeks of a season get a relaxation of their own for its bound."""
     alternative_heats: tuple[float, ...] = (1, 2, 4, 12, 36, 108)

@@ -9,7 +9,7 @@ import numpy as np
 from ...schemas.errors import NoPlanError
 from ...schemas.solver import Solver
 from ..mip import Effort
-from ..model import Appraisal
+from ..model import Appraisal, Instance
 from .budget import BUDGET
 from .causes import proven_causes
 from .exact import Prover, SizeTree
@@ -22,7 +22,7 @@ from .heuristics.spare_units import with_a_unit_fewer
 from .incumbent import Incumbent
 from .master import RestrictedMaster, generate
 from .master.generation import accuracy_for
-from .params import PARAMS
+from .params import PARAMS, Cooling
 from .pricing import Certificate
 
 
@@ -43,6 +43,8 @@ class Search:
         self.draft: Draft | None = None
         self.served_draft: Draft | None = None
         """The last draft that was made a plan of."""
+        self.cared_for: Draft | None = None
+        """The last that got a careful annealing."""
         self.sizes: SizeTree | None = None
         self.dived_leaf: RestrictedMaster | None = None
         self.prover = Prover(root, incumbent, settings, self.random, self._mend)
@@ -55,8 +57,9 @@ class Search:
             self.select_trips()
             self.relax()
             self.dive(self.root, is_first=True)
-            self.make_plan()
+            self.serve_hastily()
             self.sharpen()
+            self.make_plan()
             idle = 0
             for sweep in itertools.count():
                 if self.is_done or idle == PARAMS.patience:
@@ -121,15 +124,25 @@ class Search:
             self.draft = draft
 
     def make_plan(self, workers: int | None = None) -> None:
+        """Serves the best draft in haste, and then with care."""
+        self.serve_hastily(workers)
+        draft = self.served_draft
+        if draft is None or not _needs_annealing(draft, self.instance) or (self.is_done and self.incumbent.best):
+            return
+        gap = self.incumbent.cost - self.incumbent.bound
+        least_gain = PARAMS.annealing.least_gain * gap if gap < math.inf else 0
+        if draft is not self.cared_for and not (self.cared_for and 0 <= self.cared_for.cost - draft.cost < least_gain):
+            self.cared_for = draft
+            self._anneal(draft.appraisal, PARAMS.annealing.moves, PARAMS.annealing.careful, workers)
+
+    def serve_hastily(self, workers: int | None = None) -> None:
         """Gives the best draft its services where they are due, and mends the limits that it breaks."""
         draft = self.draft
         if draft is None or draft is self.served_draft or (self.is_done and self.incumbent.best):
             return
         self.served_draft = draft
-        if self.instance.has_services or not draft.appraisal.is_valid:
-            self._anneal(draft.appraisal, PARAMS.annealing.first_moves, workers)
-            if not self.is_done or not self.incumbent.best:
-                self._anneal(draft.appraisal, PARAMS.annealing.moves, workers)
+        if _needs_annealing(draft, self.instance):
+            self._anneal(draft.appraisal, PARAMS.annealing.hasty_moves, PARAMS.annealing.hasty, workers)
 
     def improve(self, sweep: int) -> None:
         """Works on the larger part of the gap first: that between the draft and the bound, or what services add."""
@@ -144,7 +157,8 @@ class Search:
         self.make_plan()
         start = self.incumbent.best or self.incumbent.closest
         if start and not self.is_done and (self.instance.has_services or not self.incumbent.best):
-            self._anneal(start, min(PARAMS.annealing.moves * 2 ** (sweep + 1), PARAMS.annealing.most_moves))
+            moves = min(PARAMS.annealing.moves * 2 ** (sweep + 1), PARAMS.annealing.most_moves)
+            self._anneal(start, moves, PARAMS.annealing.reheating)
 
     def select_trips(self) -> None:
         """Where many trips are optional, a rough draft is improved in neighbourhoods while the bound rises."""
@@ -209,9 +223,9 @@ class Search:
             if draft is None:
                 break
             self.consider(draft)
-            if self.instance.has_services or not draft.appraisal.is_valid:
+            if _needs_annealing(draft, self.instance):
                 self.served_draft = draft
-                self._anneal(draft.appraisal, PARAMS.annealing.moves)
+                self._anneal(draft.appraisal, PARAMS.annealing.moves, PARAMS.annealing.careful)
             if incumbent.cost == before:
                 break
 
@@ -223,14 +237,14 @@ class Search:
         self.consider(self.prover.run(self.certificate, sweep))
 
     def _mend(self, appraisal: Appraisal) -> None:
-        self._anneal(appraisal, PARAMS.annealing.first_moves, workers=1, heat=0)
+        self._anneal(appraisal, PARAMS.annealing.first_moves, PARAMS.annealing.cold, workers=1)
 
-    def _anneal(self, start: Appraisal, moves: int, workers: int | None = None, heat: float = 1) -> None:
+    def _anneal(self, start: Appraisal, moves: int, cooling: Cooling, workers: int | None = None) -> None:
         swaps = self.settings.maintenance == "cuts" or not self.instance.has_services
         seeds = self.random.integers(2**62, size=workers or self.crew.workers).tolist()
 
         def annealed(seed: int) -> Appraisal:
-            return anneal(self.instance, start, moves, seed, self.watch, swaps, heat)
+            return anneal(self.instance, start, moves, seed, self.watch, cooling, swaps)
 
         for appraisal in self.crew.each(annealed, seeds):
             self.incumbent.offer(appraisal)
@@ -262,3 +276,7 @@ class Search:
             return False
         expected = self.incumbent.cost - self.served_draft.cost + self.draft.cost
         return expected - self.incumbent.bound <= self.incumbent.gap * expected < math.inf
+
+
+def _needs_annealing(draft: Draft, instance: Instance) -> bool:
+    return instance.has_services or not draft.appraisal.is_valid

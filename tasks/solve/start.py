@@ -34,13 +34,15 @@ def start_from(graph: Hypergraph, tables: SolutionTables, settings: Solver, watc
     random = np.random.default_rng(settings.seed)
     portion = BUDGET.portion(watch, BUDGET.start)
     if graph.most_missed is None:
-        incumbent.offer(anneal(instance, start, _ANNEALING.first_moves, int(random.integers(2**62)), portion))
+        seed = int(random.integers(2**62))
+        incumbent.offer(anneal(instance, start, _ANNEALING.first_moves, seed, portion, _ANNEALING.mending))
     else:
         for appraisal in _at_falling_prices(instance, start, random, portion):
             incumbent.offer(appraisal)
         if incumbent.best and instance.has_services:
             seed = int(random.integers(2**62))
-            incumbent.offer(anneal(instance, incumbent.best, _ANNEALING.moves, seed, portion, swaps=False))
+            placed = anneal(instance, incumbent.best, _ANNEALING.moves, seed, portion, _ANNEALING.mending, swaps=False)
+            incumbent.offer(placed)
     return Filtered(graph, incumbent.result(is_finished=False) if incumbent.best else None)
 
 
@@ -90,7 +92,7 @@ def _at_falling_prices(
     while step >= _ANNEALING.least_price_step and price > _ANNEALING.least_price * unit_cost and not watch.over:
         lower = price / step
         annealing = Annealing(_with_price(instance, lower), best.solution, int(random.integers(2**62)))
-        found = appraise(instance, annealing.cheapest(_ANNEALING.first_moves, watch, 1, _ANNEALING.valid_price))
+        found = appraise(instance, annealing.cheapest(_ANNEALING.first_moves, watch, _ANNEALING.sparing))
         yield found
         # A swap takes two changes.
         if found.is_valid and found.ledger.missed[0] > max(best.ledger.missed[0], most_missed - 2):

@@ -6,8 +6,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ...schemas.horizon import Runs
-from ...schemas.values import MINUTE
-from .source_tables import KM_DECIMALS
+from ...schemas.values import KM_DECIMALS, MINUTE
 
 ORIGINS_AT_ONCE = 256
 """Dijkstra's result is a dense matrix of origins by all stations, so it is asked for in batches."""

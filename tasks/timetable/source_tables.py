@@ -9,9 +9,6 @@ from ...schemas.timetable import ServiceWeekdays, SourceTrips
 from . import limits
 from .clock_times import clock_text
 
-KM_DECIMALS = 3
-"""Km are kept to the metre, so that the noise of sums does not show in a plan."""
-
 
 def source_trips(trips: pl.DataFrame, file: str) -> pl.DataFrame:
     """These trips as `SourceTrips`: each with a key, and null in the columns that the reader did not fill."""

@@ -12,6 +12,7 @@ from umlauf.tasks.kernels import NONE
 from umlauf.tasks.model import appraise, instance_of, solution_of
 from umlauf.tasks.rules import build_hypergraph
 from umlauf.tasks.solve.heuristics.annealing.cooling import Annealing
+from umlauf.tasks.solve.params import Cooling
 
 
 @pytest.mark.parametrize("seed", seeds(quick=2, slow=4))
@@ -22,7 +23,7 @@ def test_cost_loads_and_counters_do_not_drift(tmp_path, seed):
     start = appraise(instance, solution_of(instance, result.tables))
     annealing = Annealing(instance, start.solution, seed)
     costs = set()
-    for change in annealing.cool(moves=300, watch=Watch(), heat=200):
+    for change in annealing.cool(moves=300, watch=Watch(), cooling=Cooling(heat=200, first_weight=0.1)):
         fresh = appraise(instance, annealing.solution())
         assert fresh.is_valid
         assert fresh.cost == pytest.approx(start.cost + change)

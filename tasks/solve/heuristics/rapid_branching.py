@@ -88,7 +88,8 @@ class KindStage:
         for attempt in range(3 if self.descent.may_retreat else 1):
             child.calm(self.descent.weight)
             # The entry NONE finds the 0 at the end.
-            child.descend(pace.steps, pull * np.append(self._values(child), 0)[self.decision_of(child)] ** 2)
+            bonus = pull * np.append(self._values(child), 0)[self.decision_of(child)] ** 2
+            child.descend(pace.steps, bonus, PARAMS.master.mobility_in_dive)
             is_harmed = _is_far_worse(child, parent)
             if attempt == 0 and (step % 2 == 0 or is_harmed):
                 child.reprice()
@@ -172,7 +173,7 @@ class MissionStage(KindStage):
         descent = self.descent
         if descent.pace is _DIVE.selecting and len(self.doubtful(self._values(master))) <= _DIVE.last_trains:
             descent.pace = _DIVE.selecting_last
-        has_given_up = descent.pace is _DIVE.selecting_last and master.artificial > _DIVE.sure
+        has_given_up = descent.pace is _DIVE.selecting_last and master.artificial > _DIVE.hopeless
         return np.zeros(0, int) if has_given_up else super().choose(master, step)
 
     def end(self, master: RestrictedMaster) -> bool:
@@ -186,8 +187,7 @@ class MissionStage(KindStage):
 def rapid_stages(master: RestrictedMaster, descent: Descent) -> list[KindStage]:
     """The compositions, their order and facing, the splits and joins, and as many bundles as need be."""
     # The rows of sidings, stock and depots make the simplex method too slow to round bundles.
-    has_station_rows = master.formulation.rows.capacities.stop > master.fleet_rows.max() + 1
-    bundle_stage = KindStage if has_station_rows and _is_large(master) else BundleStage
+    bundle_stage = KindStage if master.has_station_rows and _is_large(master) else BundleStage
     stages = [
         KindStage(descent, (Kind.NODE,)),
         KindStage(descent, (Kind.SPLIT, Kind.JOIN)),

@@ -37,6 +37,12 @@ class VertexStage:
     def begin(self, master: RestrictedMaster) -> None:
         self.most_units = master.upper[master.fleet_rows]
         self.begun_units = np.maximum(np.ceil(master.units - PARAMS.dive.unit_noise), master.lower[master.fleet_rows])
+        # The rows of services run through most connections, and the simplex method is slow with such rows.
+        needs_visits = master.formulation.instance.has_services and not _visits_come_free(master, self.effort.gap)
+        self.effort = replace(self.effort, is_dense=needs_visits)
+        if not needs_visits and master.values[master.pool.of(Kind.SERVICE)].sum() > _IN_USE:
+            master.settle_services()
+            master.solve_again(PARAMS.dive.rounds_without_visits, self.watch)
         chosen = promising(master)
         added = master.add(_as_singles(master, master.pool.of(Kind.BUNDLE) & chosen))
         master.settle_wear()
@@ -117,9 +123,7 @@ class VertexStage:
         self._mend(master)
 
     def _find_vertex(self, master: RestrictedMaster) -> None:
-        # The rows of the resources run through all connections, and the simplex method is slow with such rows.
-        effort = replace(self.effort, is_dense=master.formulation.instance.has_services)
-        outcome = Subprogram.of(master).solve((), effort, self.watch)
+        outcome = Subprogram.of(master).solve((), self.effort, self.watch)
         if outcome.values is None:
             master.has_failed = True
         else:
@@ -148,6 +152,15 @@ def promising(master: RestrictedMaster) -> Mask:
         columns = np.flatnonzero(pool.of(kind) & master.open & is_priced)
         chosen[columns[least_of_each(pool.tail[columns], reduced[columns], _FALLBACKS)]] = True
     return chosen & master.open & ~pool.of(Kind.SHORTCUT)
+
+
+def _visits_come_free(master: RestrictedMaster, tolerance: float) -> bool:
+    """Whether units wait at the depots often enough in any case, on a railway so large that rounding keeps it so."""
+    if master.has_station_rows or len(master.formulation.instance.trips) <= PARAMS.master.few_trips:
+        return False
+    rows = np.r_[master.formulation.rows.offers, master.formulation.rows.visits]
+    services = master.pool.matrix @ (master.values * master.pool.of(Kind.SERVICE))
+    return -master.iterate.duals[rows] @ services[rows] <= tolerance
 
 
 def _as_singles(master: RestrictedMaster, chosen: Mask) -> Columns:

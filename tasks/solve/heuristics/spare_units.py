@@ -27,7 +27,7 @@ def with_a_unit_fewer(
     master.open &= ~master.pool.of(Kind.NODE)
     master.take(plan.solution.node[plan.solution.node != NONE])
     if root.open[root.pool.of(Kind.NODE)].any() or not root.is_near:
-        _solve_again(master, watch)
+        master.solve_again(PARAMS.neighbourhood.rounds, watch)
 
     spare = units - master.units
     fleet = np.argmax(spare * unit_cost)
@@ -35,14 +35,7 @@ def with_a_unit_fewer(
         return None
     units[fleet] -= 1
     master.limit_units(master.lower[master.fleet_rows], units)
-    _solve_again(master, watch)
+    master.solve_again(PARAMS.neighbourhood.rounds, watch)
     if master.is_infeasible or master.estimate > to_beat - _DIVE.least_saving * unit_cost[fleet]:
         return None
     return dive_to_draft(master, _DIVE.brisk, effort, random, watch)
-
-
-def _solve_again(master: RestrictedMaster, watch: Watch) -> None:
-    for _ in range(PARAMS.neighbourhood.rounds):
-        if not watch.over:
-            master.descend()
-            master.reprice()

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from ....schemas.solution import Watch
 from ...kernels import NONE, Mask
 from ...mip import Program
 from ..crew import Crew
@@ -94,6 +95,11 @@ class RestrictedMaster:
         return self.formulation.rows.cell_row[: self.formulation.instance.graph.fleets.height]
 
     @property
+    def has_station_rows(self) -> bool:
+        """Those of sidings, stock or depots."""
+        return self.formulation.rows.capacities.stop > self.fleet_rows.max() + 1
+
+    @property
     def units(self) -> np.ndarray:
         """[fleet] How many units it uses, which need not be whole."""
         return (self.pool.matrix @ self.values)[self.fleet_rows]
@@ -121,6 +127,19 @@ class RestrictedMaster:
         matrix.eliminate_zeros()
         self.upper = self.upper - (pool.matrix - matrix) @ self.values
         self.pool = replace(pool, matrix=matrix)
+
+    def settle_services(self) -> None:
+        """Pays for the services as they are, and rules out all visits to depots. Nor is that a relaxation."""
+        services = np.flatnonzero(self.pool.of(Kind.SERVICE))
+        self.take(services, self.values[services])
+        rows = self.formulation.rows
+        self.lower = self.lower.copy()
+        self.upper = self.upper.copy()
+        self.upper[np.r_[rows.resources, rows.offers]] = np.inf
+        self.lower[rows.visits] = self.upper[rows.visits] = (self.pool.matrix @ self.taken)[rows.visits]
+        duals = self.iterate.duals.copy()
+        duals[rows.visits] = -self.formulation.scale
+        self.iterate = replace(self.iterate, duals=duals)
 
     def raise_artificials(self, factor: float) -> None:
         self.pool = replace(self.pool, cost=self.pool.cost * np.where(self.pool.of(Kind.ARTIFICIAL), factor, 1))
@@ -153,7 +172,11 @@ class RestrictedMaster:
         self.open[columns] = True
 
     def descend(
-        self, steps: int = PARAMS.master.steps, bonus: np.ndarray | float = 0, skips_dead: bool = False
+        self,
+        steps: int = PARAMS.master.steps,
+        bonus: np.ndarray | float = 0,
+        mobility: float = PARAMS.master.mobility,
+        skips_dead: bool = False,
     ) -> None:
         """Improves the values and the duals on the pool, with `bonus` taken off the costs."""
         pool = self.pool
@@ -178,7 +201,6 @@ class RestrictedMaster:
             integer=np.zeros(len(columns), bool),
         )
         start = Iterate(iterate.values[columns], iterate.duals[rows], iterate.weight)
-        mobility = PARAMS.master.mobility_in_dive if np.any(bonus) else PARAMS.master.mobility
         end = descend(program, start, steps, scale, self.crew.share, mobility)
 
         values = np.zeros(len(pool))
@@ -188,6 +210,13 @@ class RestrictedMaster:
         self.iterate = Iterate(values, duals, end.weight)
         if not self.is_near:
             self.calm(PARAMS.master.far_weight)
+
+    def solve_again(self, rounds: int, watch: Watch) -> None:
+        """Column generation in a dive, where nothing is proven."""
+        for _ in range(rounds):
+            if not watch.over:
+                self.descend()
+                self.reprice()
 
     def calm(self, weight: float) -> None:
         """Holds the duals' step to so many scales."""

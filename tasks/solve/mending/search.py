@@ -135,7 +135,7 @@ class _Search:
 
     def _anneal(self, start: Appraisal, moves: int) -> None:
         seed = int(self.random.integers(2**62))
-        self.incumbent.offer(anneal(self.instance, start, moves, seed, self.watch))
+        self.incumbent.offer(anneal(self.instance, start, moves, seed, self.watch, PARAMS.annealing.mending))
 
     @property
     def _price_of_unit(self) -> float:

@@ -8,11 +8,11 @@ import polars as pl
 from ....schemas.horizon import Aliases, Calls
 from ....schemas.sources import Source
 from ....schemas.timetable import Hops, Timetable
-from ....schemas.values import HOUR, MINUTE
+from ....schemas.values import HOUR, KM_DECIMALS, MINUTE
 from ..findings import Findings
 from ..headways import operating_hours, unroll
 from ..hops import least_hops
-from ..source_tables import KM_DECIMALS, service_weekdays, source_trips, unplaced_stations
+from ..source_tables import service_weekdays, source_trips, unplaced_stations
 from ..tabular.distance_table import read_distances
 from .export import NetgraphNode, load_netgraph
 from .itineraries import Itinerary, itineraries_of

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import polars as pl
 
+from ....schemas.values import KM_DECIMALS
 from ..call_columns import ARRIVAL, DEPARTURE, IS_FIRST_CALL, at_call_before
 from ..findings import Findings
 from ..geography import great_circle_km
 from ..hops import least_hops
-from ..source_tables import KM_DECIMALS
 from .distances import with_km
 from .positions import misplaced_stops
 

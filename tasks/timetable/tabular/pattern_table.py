@@ -6,9 +6,8 @@ import polars as pl
 
 from ....schemas.sources import Source
 from ....schemas.timetable import Timetable
-from ....schemas.values import DAY, HOUR, MINUTE
+from ....schemas.values import DAY, HOUR, KM_DECIMALS, MINUTE
 from ..headways import operating_hours, unroll
-from ..source_tables import KM_DECIMALS
 from .cells import read_optional_column
 from .layout import TableLayout
 from .numbers import read_numbers

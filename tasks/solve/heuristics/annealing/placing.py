@@ -20,7 +20,7 @@ from .trial import price_of_intervals, propose, room_after_routing
 
 _NOISE = 0.02
 """Of a service's cost, on each offer. Many placings cost the same, and each should get its turn."""
-_LONGEST = 1.7
+_LONGEST = 1.4
 """No interval is looked at that uses more of its limit than this."""
 
 

@@ -12,13 +12,11 @@ from .trial import try_move
 
 _HOT = 0.3
 """The share of the moves that start near a broken limit, while there is one."""
-_HOPING = 0.05
+_HOPING = 0.3
 """The share of the plain swaps that are looked at in case they complete a bundle."""
 _PLACING = 0.7
 """The share of the swaps and reroutings that have the services around them placed anew."""
-_INTERVALS = 2
-"""So many on either side of a swap are."""
-_SWAPS, _BUNDLES, _REROUTES, _ADDS = 0.55, 0.6, 0.68, 0.76
+_SWAPS, _BUNDLES, _REROUTES, _ADDS = 0.64, 0.69, 0.81, 0.86
 """The shares of the kinds of move, added up. The rest shifts services."""
 
 
@@ -61,7 +59,7 @@ def make_moves(ledger: Ledger, walk: Walk, count: int) -> int:
         hopes = is_swap and (luck > _SWAPS or uniform(walk.status) < _HOPING or _goes_back(ledger, walk))
         if has_services and luck < _REROUTES and uniform(walk.status) < _PLACING:
             service = below(walk.status, ledger.starts.shape[2])
-            intervals = _INTERVALS if is_swap else 2 * _INTERVALS
+            intervals = status.intervals if is_swap else 2 * status.intervals
             if not place_anew(ledger, walk, service, intervals, allowed, hopes and luck > _SWAPS):
                 continue
         try_move(ledger, walk, allowed, is_swap, hopes)

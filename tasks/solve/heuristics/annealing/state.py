@@ -20,6 +20,7 @@ STATUS = layout(
     temperature=np.float64,
     cost=np.float64,  # as against the start
     overload=np.float64,  # at the present prices
+    intervals=np.int64,  # on either side of a swap, whose services are placed anew
     swaps=bool,  # whether units may exchange their next trips
 )
 
@@ -58,9 +59,9 @@ class Walk(NamedTuple):
     changed: np.ndarray
     """[change] The link that the one in that place of the room replaces."""
     is_movable: Mask
-    """[link] Whether a move may change it."""
+    """[link] Whether a move may change it. That holds for all links in the room."""
     movable: np.ndarray
-    """Those links."""
+    """Those links of the solution."""
     hot: np.ndarray
     """The links that are near a broken limit."""
     overrun_price: np.ndarray
@@ -142,9 +143,9 @@ def walk_of(instance: Instance, solution: Solution, spares: int, seed: int, swap
     rows = len(links) + spares + most_changes(instance) + 1
     offers = records(OFFER, rows * len(instance.resources.services), length_s=-1)
     return Walk(
-        status=records(STATUS, 1, links=len(links) + spares, spares=spares, random=seed, swaps=swaps),
+        status=records(STATUS, 1, links=len(links) + spares, spares=spares, random=seed, intervals=1, swaps=swaps),
         changed=np.zeros(most_changes(instance), np.int64),
-        is_movable=is_movable,
+        is_movable=np.r_[is_movable, np.ones(rows - len(is_movable), bool)],
         movable=np.flatnonzero(is_movable),
         hot=np.zeros(len(links) + spares, np.int64),
         overrun_price=np.zeros(len(instance.resources.kinds)),

@@ -10,10 +10,11 @@ import polars as pl
 from .....schemas.horizon import Runs
 from .....schemas.sources import Source
 from .....schemas.timetable import Blocks, Couplings, LeftOut, Successions, Timetable, Transfers
+from .....schemas.values import KM_DECIMALS
 from ...hops import least_hops, quickest_runs
 from ...repair.buses import set_aside_buses
 from ...repair.measuring import MeasuredTrips, measure
-from ...source_tables import KM_DECIMALS, source_trips
+from ...source_tables import source_trips
 from ...text.tidying import tidy_column
 from .courses import Course
 from .days import Days
