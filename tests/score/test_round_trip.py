@@ -6,9 +6,14 @@ from support.oracle import optimum
 from support.own_blocks import faults_of, plan_of, scored, sheet_of
 from support.random_plans import random_plan
 from support.seeds import seeds
+from support.solving import solved
+from support.star_railway import star_railway
 from support.tiny_railways import TinyRailway
 
 from umlauf.tasks.check import check
+from umlauf.tasks.model import schedule_of
+from umlauf.tasks.rules import build_hypergraph
+from umlauf.tasks.score.placing import pieces, search
 
 
 @pytest.mark.parametrize("seed", seeds(quick=12, slow=48))
@@ -38,9 +43,26 @@ def test_the_trips_of_the_best_plan_are_enough_to_find_it_again(tmp_path, seed):
         blocks = "\n".join(["block,train", *(f"{train},{train}" for train in horizon.trips["train"].unique().sort())])
         assert faults_of(scored(scenario, horizon, blocks))
         return
-    sheet = sheet_of(plan_of(scenario, horizon, best.schedule))
-    sheet = sheet.with_columns(sheet["Activity"].replace({"empty": "idle", "service": "idle"}))
-    only_trips = sheet.select("Block", "Days", "Activity", "Train", "Departure", "Fleet", "Next block")
-    plan = scored(scenario, horizon, only_trips.write_csv())
+    plan = scored(scenario, horizon, only_trips(plan_of(scenario, horizon, best.schedule)))
     assert faults_of(plan) == []
     assert plan.summary.cost == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize("seed", seeds(quick=1, slow=3))
+def test_a_program_that_is_solved_in_pieces_keeps_all_rules(tmp_path, monkeypatch, seed):
+    scenario, horizon = load(star_railway(seed, duties=3, days=2, max_units=1 + seed % 2).write(tmp_path))
+    result, _ = solved(scenario, horizon, gap=0.5)
+    schedule = schedule_of(build_hypergraph(scenario, horizon), horizon, result.tables)
+    blocks = only_trips(plan_of(scenario, horizon, schedule))
+    whole = scored(scenario, horizon, blocks)
+    monkeypatch.setattr(search, "MOST_CHOICES", 0)
+    monkeypatch.setattr(pieces, "PIECE", 12)
+    in_pieces = scored(scenario, horizon, blocks)
+    assert faults_of(in_pieces) == faults_of(whole) == []
+    assert whole.summary.cost - 1e-6 <= in_pieces.summary.cost <= 1.05 * whole.summary.cost
+
+
+def only_trips(plan):
+    sheet = sheet_of(plan)
+    sheet = sheet.with_columns(sheet["Activity"].replace({"empty": "idle", "service": "idle"}))
+    return sheet.select("Block", "Days", "Activity", "Train", "Departure", "Fleet", "Next block").write_csv()

@@ -1,7 +1,7 @@
 """Builds the program, solves it until no counter overruns unseen, and reads off what it has placed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,13 +10,14 @@ import numpy as np
 from ....schemas.solution import Watch
 from ...check.reading.plan import PlanUnderCheck
 from ...check.reading.records import PlannedActivity
-from ...mip import Effort, optimise
+from ...mip import Effort, Program, optimise
 from ...solve import BUDGET
 from ..chains import BlockStep
 from . import limits
 from .formations import FormationOptions, add_formations, add_handovers
 from .intervals import CounterLine, add_cover, add_cuts, counter_lines, overruns
-from .parties import parties_of
+from .parties import Party, parties_of
+from .pieces import Pieces
 from .program import SoftProgram, ones
 from .records import ListedSteps, Placement, UnitKey, UnitPlace, Visit, WayOption, tail_of
 from .regularity import add_regularity
@@ -42,6 +43,8 @@ SMALL_PLAN = 300
 THOROUGH = PlacingEffort(depots=20, starts=24, exact_rounds=30, gap=0)
 QUICK = PlacingEffort(depots=3, starts=4, exact_rounds=2, gap=2e-4)
 MOST_NODES = 2_000
+MOST_CHOICES = 10_000
+"""With more ways and visits, the program is solved in pieces."""
 FAULT_IN_DEAREST_OPTIONS = 200
 """A fault costs as much as so many of the dearest way or visit."""
 ROUND_SHARE = 0.6
@@ -87,10 +90,6 @@ def place(
     dearest = max((option.cost for option in (*all_ways, *visits)), default=0) + 7 * facts.scenario.costs.irregular
     program = SoftProgram(FAULT_IN_DEAREST_OPTIONS * (dearest + 1))
     ways_after, visits_after = _add_choices(program, all_ways, visits)
-    formations = add_formations(program, plan, trip_steps, parties)
-    for party, options in zip(parties, ways, strict=True) if formations else ():
-        add_handovers(program, formations, party, options, facts.minds_facing)
-    add_regularity(program, plan, parties, ways, formations)
     limits.add_depot_places(program, plan, menu.hours, all_ways, visits)
     if facts.minds_waits:
         limits.add_sidings(program, plan, all_ways, visits)
@@ -102,7 +101,19 @@ def place(
     )
     solver = facts.scenario.solver
     settings = Effort(solver.backend, gap=effort.gap * unit_cost, nodes=MOST_NODES, seed=solver.seed)
-    values, finished = _solve(program, lines, settings, effort.exact_rounds, watch)
+    pieces = Pieces(parties, ways, visits) if len(all_ways) + len(visits) > MOST_CHOICES else None
+    if pieces and facts.minds_order:
+        portion = BUDGET.portion(watch, ROUND_SHARE)
+        served, finished = _solve(program, lines, pieces.near_relaxation, settings, effort.exact_rounds, portion)
+        formations = _add_order_and_regularity(program, plan, trip_steps, parties, ways)
+        values = (
+            None if served is None else pieces.with_formations(program.build(), served, formations, settings, watch)
+        )
+        finished &= not watch.over
+    else:
+        formations = _add_order_and_regularity(program, plan, trip_steps, parties, ways)
+        method = pieces.near_relaxation if pieces else _optimise_whole
+        values, finished = _solve(program, lines, method, settings, effort.exact_rounds, watch)
     if values is None:
         return replace(_plain(ways, formations), finished=False)
     chosen = [option for options in formations.values() for option in options if values[option.column] > 0.5]
@@ -144,8 +155,31 @@ def _add_choices(
     return ways_after, visits_after
 
 
+def _add_order_and_regularity(
+    program: SoftProgram,
+    plan: PlanUnderCheck,
+    trip_steps: Mapping[UnitKey, BlockStep],
+    parties: Sequence[Party],
+    ways: Sequence[Sequence[WayOption]],
+) -> FormationOptions:
+    formations = add_formations(program, plan, trip_steps, parties)
+    for party, options in zip(parties, ways, strict=True) if formations else ():
+        add_handovers(program, formations, party, options, plan.facts.minds_facing)
+    add_regularity(program, plan, parties, ways, formations)
+    return formations
+
+
+def _optimise_whole(program: Program, effort: Effort, watch: Watch) -> np.ndarray | None:
+    return optimise(program, effort, watch).values
+
+
 def _solve(
-    program: SoftProgram, lines: Sequence[CounterLine], settings: Effort, exact_rounds: int, watch: Watch
+    program: SoftProgram,
+    lines: Sequence[CounterLine],
+    method: Callable[[Program, Effort, Watch], np.ndarray | None],
+    settings: Effort,
+    exact_rounds: int,
+    watch: Watch,
 ) -> tuple[np.ndarray | None, bool]:
     """The last solution that was found, and whether time has cut nothing short."""
     # Services that keep the km often keep the hours too, so the many rows for those wait until they are needed.
@@ -160,7 +194,7 @@ def _solve(
     rounds = 0
     while not watch.over:
         portion = BUDGET.portion(watch, ROUND_SHARE) if may_need_more else watch
-        found = optimise(program.build(), settings, portion).values
+        found = method(program.build(), settings, portion)
         finished &= not portion.over
         if found is None and values is not None:
             break
