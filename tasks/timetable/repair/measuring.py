@@ -91,7 +91,8 @@ def _summaries(calls: pl.DataFrame) -> pl.DataFrame:
 
 def _hops(calls: pl.DataFrame, stations: pl.DataFrame) -> pl.DataFrame:
     """The `Hops` from each call to the next."""
-    hops = calls.select("km", origin=at_call_before("station_id"), destination="station_id").drop_nulls()
+    hops = calls.lazy().select("km", origin=at_call_before("station_id"), destination="station_id").drop_nulls()
+    hops = hops.group_by("origin", "destination").agg(pl.min("km")).collect(engine="streaming")
     hops = least_hops(hops.with_columns(seconds=pl.lit(None, pl.Int64)))
 
     # The least km are those between the two nearest platforms. Many such hops would add up to a false short cut.

@@ -35,7 +35,8 @@ def repeated_runs(
     `is_part` says that the original goes further. With `twins_only`, a repeat has the same ends and times at them.
     """
     runs = trips.filter(pl.col("rank") == pl.col("run"))
-    run_calls = runs.select("source_id", "run", "number", leaves_s=DEPARTURE).join(calls, on="source_id")
+    # A national timetable has millions of calls, so these are streamed each time, and never held twice.
+    run_calls = calls.lazy().join(runs.lazy().select("source_id", "run", "number", leaves_s=DEPARTURE), on="source_id")
     run_calls = run_calls.with_columns(pl.col("arrival_s", "departure_s") + pl.col("leaves_s"))
 
     pairs = [_twins(runs, twins)]
@@ -77,22 +78,23 @@ def _extends(longer: pl.Expr, shorter: pl.Expr) -> pl.Expr:
     return longer.str.contains(r"^\d+$") & longer.str.ends_with(shorter.str.zfill(2))
 
 
-def _passing_under_same_number(runs: pl.DataFrame, calls: pl.DataFrame) -> pl.DataFrame:
+def _passing_under_same_number(runs: pl.DataFrame, calls: pl.LazyFrame) -> pl.DataFrame:
     """The pairs in which the original has the run's number, and calls at its origin at about its time."""
     originals = calls.select("number", origin="station_id", original_run="run", original_s=DEPARTURE)
-    pairs = runs.select("run", "number", "origin", "departure_s").join(originals, on=["number", "origin"])
+    pairs = originals.join(runs.lazy().select("run", "number", "origin", "departure_s"), on=["number", "origin"])
     pairs = pairs.filter(pl.col("original_run") != pl.col("run")).with_columns(days_later=_days_later())
     apart_s = DEPARTURE - pl.col("original_s") - pl.col("days_later") * DAY
-    return pairs.filter(apart_s.abs() <= SAME_NUMBER_S).select(PAIR)
+    return pairs.filter(apart_s.abs() <= SAME_NUMBER_S).select(PAIR).collect(engine="streaming")
 
 
-def _passing_with_a_number(runs: pl.DataFrame, calls: pl.DataFrame) -> pl.DataFrame:
+def _passing_with_a_number(runs: pl.DataFrame, calls: pl.LazyFrame) -> pl.DataFrame:
     """The pairs in which only the original has a number, and leaves the run's origin just when that does."""
     clock_s = DEPARTURE % DAY
     unnumbered = runs.filter(OWN.is_null()).select("run", "origin", "departure_s", clock_s=clock_s)
     numbered = calls.drop_nulls("number")
     originals = numbered.select(origin="station_id", clock_s=clock_s, original_run="run", original_s=DEPARTURE)
-    return unnumbered.join(originals, on=["origin", "clock_s"]).with_columns(days_later=_days_later()).select(PAIR)
+    pairs = originals.join(unnumbered.lazy(), on=["origin", "clock_s"]).with_columns(days_later=_days_later())
+    return pairs.select(PAIR).collect(engine="streaming")
 
 
 def _under_a_related_number(runs: pl.DataFrame) -> pl.DataFrame:
@@ -105,11 +107,13 @@ def _under_a_related_number(runs: pl.DataFrame) -> pl.DataFrame:
     return pairs.with_columns(days_later=_days_later()).select(PAIR)
 
 
-def _fitting(pairs: pl.DataFrame, calls: pl.DataFrame, tolerance_s: int) -> pl.DataFrame:
+def _fitting(pairs: pl.DataFrame, calls: pl.LazyFrame, tolerance_s: int) -> pl.DataFrame:
     """The pairs in which the original makes each of the run's calls, at a time that differs by at most so much."""
-    own = pairs.unique().join(calls.select("run", "sequence", "station_id", "arrival_s", "departure_s"), on="run")
+    paired = pl.concat([pairs["run"], pairs["original_run"]]).implode()
+    made = calls.filter(pl.col("run").is_in(paired)).collect(engine="streaming")
+    own = pairs.unique().join(made.select("run", "sequence", "station_id", "arrival_s", "departure_s"), on="run")
     own = own.with_columns(pl.col("arrival_s", "departure_s") - pl.col("days_later") * DAY)
-    originals = calls.select("station_id", original_run="run", arrives_s=ARRIVAL, leaves_s=DEPARTURE)
+    originals = made.select("station_id", original_run="run", arrives_s=ARRIVAL, leaves_s=DEPARTURE)
     both = own.join(originals, on=["original_run", "station_id"], how="left")
     apart_s = pl.min_horizontal((ARRIVAL - pl.col("arrives_s")).abs(), (DEPARTURE - pl.col("leaves_s")).abs())
     by_call = both.group_by(*PAIR, "sequence").agg(is_made=(apart_s <= tolerance_s).any())
