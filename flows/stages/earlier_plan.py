@@ -81,7 +81,8 @@ def revise(
     else:
         result = _search_within_limit(run, scenario, pinned, priced, start, reference, like.max_changes)
 
-    revision = run.load(run.stage("improvements", revised, pinned, earlier.tables, result.tables, price, earlier.cost))
+    compared = earlier.tables, result.tables, price, earlier.cost
+    revision = run.load(run.with_share(BUDGET.grouping).search("improvements", revised, pinned, *compared))
     gains_nothing = revision.groups.is_empty() or (not pins and (earlier.cost or 0) <= revision.cost)
     if earlier.schedule and earlier.is_valid and gains_nothing:
         # As it was, with its numbers of rotations and its times of empty runs.

@@ -70,6 +70,8 @@ class Blender:
     instance: Instance
     old: Version
     new: Version
+    watch: Watch
+    """Once it is over, nothing is mended."""
 
     @property
     def nothing(self) -> Mask:
@@ -110,10 +112,10 @@ class Blender:
         """The blend, with its ways and services placed anew around these trips and any limit that it breaks."""
         blend = self.blend(trips)
         before = blend.appraisal
-        if before is None or not before.is_sound or (before.is_valid and not even_if_valid):
+        if before is None or not before.is_sound or (before.is_valid and not even_if_valid) or self.watch.over:
             return blend
         annealing = Annealing(self.instance, before.solution, 0, False, self._links_around(before, trips))
-        solution = annealing.cheapest(PARAMS.annealing.mending_moves, Watch(), PARAMS.annealing.mending)
+        solution = annealing.cheapest(PARAMS.annealing.mending_moves, self.watch, PARAMS.annealing.mending)
         appraisal = appraise(self.instance, solution)
         if (appraisal.breaches, appraisal.cost + SAME_COST) >= (before.breaches, before.cost):
             return blend

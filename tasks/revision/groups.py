@@ -9,7 +9,7 @@ import polars as pl
 
 from ...schemas.hypergraph import Hypergraph
 from ...schemas.improvements import Improvements, ImprovementSteps
-from ...schemas.solution import SolutionTables
+from ...schemas.solution import SolutionTables, Watch
 from ..hypergraph.trips import PAIR_KEY
 from ..kernels import Mask
 from ..model import instance_of, tables_of
@@ -42,26 +42,40 @@ class _Group(NamedTuple):
     """The valid solution with only these changes."""
 
 
+class _Row(NamedTuple):
+    """Three solutions for a group."""
+
+    before: Blend | None
+    """None for the group that mends the earlier solution."""
+    alone: Blend
+    together: Blend
+    """With all groups up to it."""
+
+
 def revised(
-    graph: Hypergraph, earlier: SolutionTables, found: SolutionTables, price: float, earlier_cost: float | None
+    graph: Hypergraph,
+    earlier: SolutionTables,
+    found: SolutionTables,
+    price: float,
+    earlier_cost: float | None,
+    watch: Watch,
 ) -> Revised:
     """The valid solution `found`, less the changes that save no more than their `price`, and its groups of changes.
 
     If the earlier solution breaks a rule, the first group mends it, and the others are adopted on top of that one.
-    `earlier_cost` is the checker's, if it has one.
+    `earlier_cost` is the checker's, if it has one. Once the watch is over, more changes end up in one group.
     """
     instance = instance_of(graph)
     old = Version.of(instance, usable(graph, earlier))
-    new = _without_idle_changes(Blender(instance, old, Version.of(instance, found)), price)
-    blender = Blender(instance, old, new.version)
+    new = _without_idle_changes(Blender(instance, old, Version.of(instance, found), watch), price)
+    blender = Blender(instance, old, new.version, watch)
 
-    # For each group: the solution before it, the one with it alone, and the one with all groups up to it.
-    rows: list[tuple[Blend | None, Blend, Blend]] = []
+    rows: list[_Row] = []
     base = blender.blend(blender.nothing)
     if not base.is_valid:
         base = _completed(blender, blender.nothing, blender.differences(MOST_GROUPS)).alone
-        rows.append((None, base, base))
-        blender = Blender(instance, base.version, new.version)
+        rows.append(_Row(None, base, base))
+        blender = Blender(instance, base.version, new.version, watch)
     elif base.appraisal:
         earlier_cost = base.cost
     groups = sorted(_independent_groups(blender), key=lambda group: group.alone.cost)
@@ -70,9 +84,18 @@ def revised(
         adopted_so_far = adopted_so_far | group.trips
         is_first = group is groups[0]
         together = new if group is groups[-1] else group.alone if is_first else blender.mended(adopted_so_far)
-        rows.append((base, group.alone, together))
+        rows.append(_Row(base, group.alone, together))
+    rows = rows[: _groups_that_pay(rows, price * np.cumsum([blender.changes_at(group.trips) for group in groups]))]
+    new = rows[-1].together if rows else new
     assert new.appraisal
     return Revised(tables_of(instance, new.appraisal), new.cost, *_tables(blender, earlier, earlier_cost, base, rows))
+
+
+def _groups_that_pay(rows: Sequence[_Row], charges: np.ndarray) -> int:
+    """With their services placed anew, the first groups may do as well as all. `charges` are for the last rows."""
+    charges = np.r_[np.zeros(len(rows) - len(charges)), charges]
+    costs = np.array([row.together.cost if row.together.is_valid else np.inf for row in rows]) + charges
+    return int(np.argmax(costs <= costs.min() + SAME_COST)) + 1 if rows else 0
 
 
 def _without_idle_changes(blender: Blender, price: float) -> Blend:
@@ -124,7 +147,7 @@ def _tables(
     earlier: SolutionTables,
     earlier_cost: float | None,
     base: Blend,
-    rows: Sequence[tuple[Blend | None, Blend, Blend]],
+    rows: Sequence[_Row],
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`Improvements` and `ImprovementSteps`."""
     connections = earlier.links.select(PAIR_KEY).unique()

@@ -38,8 +38,10 @@ class Budget:
     """Under a limit on changes, for a first valid plan if the earlier one cannot be mended."""
     revision: float = 0.75
     """For the search under pins or prices on changes."""
+    grouping: float = 0.7
+    """For sorting the changes into groups."""
     root_bound: float = 0.8
-    """For the bound without those."""
+    """For the bound without those pins and prices."""
     drafting: float = 0.85
     """For the dives, where services have to be placed afterwards."""
     branching: float = 0.7

@@ -52,7 +52,7 @@ def _connections(view: PlanView, connections: pl.DataFrame) -> list[str]:
         if row["next_origin"] != row["destination"]:
             onward += f" from {view.name_of(row['next_origin'])}"
         if days_later > 0:
-            onward += " the next day" if days_later == 1 else f" {days_later} days later"
+            onward += " the next day" if days_later == 1 else f" after {days_later} days"
         days_of[row["destination"], row["name"], onward].append(row["day"])
 
     clauses: dict[tuple[str, str], list[str]] = defaultdict(list)

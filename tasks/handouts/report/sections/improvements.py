@@ -37,12 +37,21 @@ def improvements_section(view: PlanView) -> ReportSection | None:
         return None
     described = [(row, in_words(view, steps.filter(group=row["group"]))) for row in groups.iter_rows(named=True)]
     valid = groups.drop_nulls("total_saving").select("group", "total_changes", "total_saving")
-    points = [SavingPoint(*row) for row in valid.iter_rows()]
+    points = _frontier([SavingPoint(*row) for row in valid.iter_rows()])
     # An earlier plan that breaks rules is no point on the curve.
     corners = [(0, 0.0)] * (not groups["mends"].any()) + [(point.changes, point.saving) for point in points]
     chart = _chart(pl.DataFrame(corners, ["changes", "saving"], orient="row")) if len(corners) > 1 else None
     content = ImprovementsContent(described, chart, points, chart.line(corners) if chart else "")
     return ReportSection("Changes from the earlier plan", "improvements.html", content)
+
+
+def _frontier(points: list[SavingPoint]) -> list[SavingPoint]:
+    """Without the plans that another beats with no more changes."""
+    best: list[SavingPoint] = []
+    for point in sorted(points, key=lambda point: (point.changes, -point.saving)):
+        if not best or point.saving > best[-1].saving:
+            best.append(point)
+    return best
 
 
 def _chart(corners: pl.DataFrame) -> Chart:
