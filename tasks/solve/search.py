@@ -17,7 +17,7 @@ from .heuristics.annealing import anneal
 from .heuristics.draft import Draft, dive_to_draft
 from .heuristics.neighbourhoods import search_neighbourhoods
 from .heuristics.replanning import Replanning
-from .heuristics.reselecting import Reselecting, has_many_optional
+from .heuristics.reselecting import Reselecting, has_many_optional, shortlist
 from .heuristics.spare_units import with_a_unit_fewer
 from .incumbent import Incumbent
 from .master import RestrictedMaster, generate
@@ -173,7 +173,8 @@ class Search:
         effort = replace(
             self._effort, gap=params.selection_gap * abs(root.cost), nodes=params.selection_nodes, is_hasty=True
         )
-        operator = Reselecting(root, self.draft, effort, self.watch)
+        instance = shortlist(root, self.draft) if self.settings.filter else self.instance
+        operator = Reselecting(root, instance, effort, self.watch)
         drafts = [operator.first_draft(self.random), self.draft and self.draft.moved(self.instance, operator.instance)]
         start = min(filter(None, drafts), key=lambda draft: draft.rank, default=None)
         rounds_left = iter(range(params.bound_turns))

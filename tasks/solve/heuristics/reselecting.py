@@ -33,15 +33,12 @@ def has_many_optional(graph: Hypergraph) -> bool:
 
 
 class Reselecting:
-    """It works on a *shortlist*: a smaller instance, with the hypernodes that the relaxation likes or a draft has.
+    """It works on an instance with some of the hypernodes. Its drafts are real ones, but its bounds prove nothing."""
 
-    Its drafts are of that instance. They are real ones, but its bounds prove nothing.
-    """
-
-    def __init__(self, root: RestrictedMaster, known: Draft | None, effort: Effort, watch: Watch) -> None:
+    def __init__(self, root: RestrictedMaster, instance: Instance, effort: Effort, watch: Watch) -> None:
         self.watch = watch
         self.effort = effort
-        self.instance = _shortlist(root, known)
+        self.instance = instance
         self.trips = len(self.instance.trips)
         self.first_size = min(_NEIGHBOURHOOD.selection_trips, self.trips // 3)
         self.idle = 0
@@ -128,8 +125,8 @@ class Reselecting:
         return distance <= np.sort(distance)[min(count, len(trips)) - 1]
 
 
-def _shortlist(root: RestrictedMaster, known: Draft | None) -> Instance:
-    """A trip keeps its smallest compositions, and those that trips like it have in the relaxation."""
+def shortlist(root: RestrictedMaster, known: Draft | None) -> Instance:
+    """A trip keeps its smallest compositions, the known draft's, and those that like trips have in the relaxation."""
     instance = root.formulation.instance
     trip = instance.nodes["trip"]
     trips = instance.trips[trip]
