@@ -49,9 +49,12 @@ class MasterParams:
     """So many stops of a timeline are passed at once. Each is the last one times six, so few are needed in a row."""
     most_missed: float = 2e-3
     """Values that miss their rows by more can be near the bound by chance, and a dive from them goes astray."""
-    coarsest_accuracy: float = 2e-3
+    coarsest_accuracy: float = 5e-4
     finest_accuracy: float = 1e-4
     """Beyond this the first-order method crawls."""
+    last_accuracy: float = 3e-4
+    last_rounds: int = 12
+    """These two are for the bound of a plan that is within its gap already."""
     hasty_bundles: int = 32
     """While the duals are far off, almost any bundle looks good. A port then looks at no more than these."""
     service_starts_each: int = 8

@@ -71,6 +71,7 @@ class Search:
                 self.select_trips()
                 has_gained = (self.incumbent.cost, self.incumbent.bound) != before
                 idle = 0 if has_gained or self.prover.has_more else idle + 1
+            self.complete_bound()
             self.save_units()
 
     @property
@@ -95,6 +96,15 @@ class Search:
         accuracy = accuracy_for(self.incumbent.gap / 20)
         if accuracy < accuracy_for(self.incumbent.gap / 5) and not self.is_done:
             self._generate(accuracy)
+
+    def complete_bound(self) -> None:
+        """The gap may have closed before the relaxation was solved. A few rounds more then prove a far smaller one."""
+        accuracy = PARAMS.master.last_accuracy
+        is_solved = abs(self.root.cost - self.incumbent.bound) <= accuracy * abs(self.root.cost)
+        if self.incumbent.may_improve and not (self.brief or is_solved):
+            tighter = self.incumbent.branch(accuracy)
+            generate(self.root, accuracy, tighter, PARAMS.master.last_rounds)
+            self.incumbent.prove(tighter.bound)
 
     def dive(self, master: RestrictedMaster, is_first: bool = False) -> None:
         """Careful dives side by side, at first with a brisk one. With no hypernodes to choose, that one will do."""

@@ -34,9 +34,8 @@ class Pieces:
         """Without formations the relaxation is nearly whole. Only the parties that it leaves in doubt stay open."""
         # Turning serves the facing, and ways that differ in nothing else make the barrier method three times as slow.
         is_unturned = np.ones(len(program.cost), bool)
-        is_unturned[self._columns(way for options in self._ways for way in options[1:] if way.connection.turned)] = (
-            False
-        )
+        turned = [way for options in self._ways for way in options[1:] if way.connection.turned]
+        is_unturned[self._columns(turned)] = False
         relaxed = replace(program, integer=np.zeros_like(program.integer))
         values = _optimise_among(relaxed, is_unturned, None, replace(effort, is_dense=True), watch)
         if values is None:

@@ -104,11 +104,10 @@ def place(
     pieces = Pieces(parties, ways, visits) if len(all_ways) + len(visits) > MOST_CHOICES else None
     if pieces and facts.minds_order:
         portion = BUDGET.portion(watch, ROUND_SHARE)
-        served, finished = _solve(program, lines, pieces.near_relaxation, settings, effort.exact_rounds, portion)
+        values, finished = _solve(program, lines, pieces.near_relaxation, settings, effort.exact_rounds, portion)
         formations = _add_order_and_regularity(program, plan, trip_steps, parties, ways)
-        values = (
-            None if served is None else pieces.with_formations(program.build(), served, formations, settings, watch)
-        )
+        if values is not None:
+            values = pieces.with_formations(program.build(), values, formations, settings, watch)
         finished &= not watch.over
     else:
         formations = _add_order_and_regularity(program, plan, trip_steps, parties, ways)
