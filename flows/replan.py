@@ -1,27 +1,34 @@
 """Plans a part of a schedule anew, and keeps the rest. It needs no Prefect."""
 
 from dataclasses import replace
+from functools import partial
 
 import polars as pl
 
+from ..schemas.errors import NoPlanError
 from ..schemas.horizon import Horizon
 from ..schemas.hypergraph import Hypergraph
 from ..schemas.pins import Pins, Stretch
 from ..schemas.plan import Plan, Schedule
 from ..schemas.scenario import Scenario
 from ..schemas.solution import SolutionTables
-from ..schemas.values import REVERSED
-from ..tasks.check import penalties_of
+from ..schemas.values import DAY, HOUR, REVERSED
+from ..tasks.check import check, penalties_of
 from ..tasks.hypergraph import Reference, with_likeness
 from ..tasks.model import schedule_of
+from ..tasks.repair import recover, repair_hypergraph
 from ..tasks.revision import adopted, free_share, usable, with_pins, within_stretch
 from .runtime.journal import Journal
 from .runtime.run import Run
 from .runtime.sections import changed
-from .stages.check import check_schedule
+from .stages.check import check_schedule, plan_of_verdict
+from .stages.repair import with_all_units
 from .stages.selection import add_quotas
 from .stages.solve import hypergraph_of, solve_in_parts, within_limit
 from .stages.standard_rotations import change_prices
+
+_CHANGE_IN_UNIT_DAYS = 0.01
+"""With real units, a change must save this much. It tells the search what a small difference is."""
 
 
 def replan(
@@ -63,6 +70,33 @@ def replan(
     schedule = run.stage("rotations", schedule_of, plain_graph, trips, result.tables)
     penalties = 0 if reference is None else penalties_of(scenario, run.load(schedule), reference)
     return run.load(check_schedule(run, scenario, trips, schedule, None, join=False, penalties=penalties))
+
+
+def replan_for_real_units(
+    run: Run, scenario: Scenario, horizon: Horizon, current: Schedule, pins: Pins, stretch: Stretch | None
+) -> Plan:
+    """The same where units stand at known places: a repair in which a change costs next to nothing.
+
+    `horizon` is as operated. What came before its last event stays, and so does each unit's rotation number.
+    The stretch's `rotations` are not looked at. The plan is invalid if `current` breaks rules outside the stretch.
+    """
+    operations = with_all_units(horizon.operations, current)
+    horizon = replace(horizon, operations=operations)
+    from_s = max([stretch.from_s if stretch else 0, *operations.stretches["at_s"], *operations.events["at_s"]])
+    until_s = stretch.until_s if stretch else horizon.cycle_s + DAY
+    if until_s <= from_s:
+        raise NoPlanError(["The stretch lies before the last repair, so it has been carried out."])
+    change = _CHANGE_IN_UNIT_DAYS * max(1, *(fleet.cost_per_day for fleet in scenario.fleet))
+    terms = {"notice_minutes": 0, "hours": (until_s - from_s) / HOUR, "gap": scenario.solver.gap}
+    settings = scenario.repair.model_copy(update={**terms, "price": changed(scenario.repair.price, change=change)})
+    scenario = scenario.model_copy(update={"repair": settings})
+
+    run = within_limit(run.labelled("stretch"), scenario, horizon.trips.height)
+    graph = with_pins(repair_hypergraph(scenario, horizon, current.trips, "scenario"), pins)
+    connections = check(scenario, horizon, current).connections
+    stage = partial(recover, anew=True)
+    schedule = run.load(run.search("repair", stage, scenario, horizon, graph, current, connections, from_s)).schedule
+    return plan_of_verdict(scenario, horizon, schedule, check(scenario, horizon, schedule), bound=None, wanted_gap=0)
 
 
 def _start(graph: Hypergraph, horizon: Horizon, current: Schedule) -> SolutionTables:

@@ -8,15 +8,17 @@ from typing import Any
 
 import polars as pl
 
+from ...schemas.board import RefusedEditError
 from ...schemas.errors import InputError, NoPlanError
 from ...schemas.pins import Stretch
 from ...storage.workspace import Workspace
 from ...tasks.board.changes import in_the_rows_of
 from ...tasks.board.conversion import roster_of, schedule_of_roster
-from ...tasks.board.pins import pins_of
+from ...tasks.board.pins import pins_of, require_pins_kept
+from ...tasks.board.real_units import for_the_same_units, with_others_pinned
 from ...tasks.board.roster import Roster
 from ...tasks.check import readable_plan
-from ..replan import replan
+from ..replan import replan, replan_for_real_units
 from ..runtime.job import with_overrides
 from ..runtime.progress import StageProgress, StopSignal
 from ..runtime.run import Run
@@ -71,7 +73,7 @@ class BackgroundReplanning:
             self._outcome = on_plan(self._planned(roster, stretch))
         except Exception as error:
             # Nobody else would hear of an error in this thread, and the page would wait for ever.
-            is_expected = isinstance(error, NoPlanError | InputError)
+            is_expected = isinstance(error, NoPlanError | InputError | RefusedEditError)
             self._reasons = tuple(str(error).splitlines()) if is_expected else (f"umlauf failed: {error!r}",)
             self._outcome = "There is no new plan, so the board is as it was."
 
@@ -80,7 +82,14 @@ class BackgroundReplanning:
         scenario = with_overrides(roster.facts.scenario, gap=None, time_limit_s=self._time_limit_s)
         with tempfile.TemporaryDirectory() as scratch:
             run = Run(Workspace(scratch), listener=self._hear, stop=self.stop)
-            plan = replan(run, scenario, horizon, schedule_of_roster(roster), pins_of(roster), stretch, self._reference)
+            current = schedule_of_roster(roster)
+            if any(row.stands_at for row in roster.rows.values()):
+                pinned = with_others_pinned(roster, stretch.rotations) if stretch and stretch.rotations else roster
+                plan = replan_for_real_units(run, scenario, horizon, current, pins_of(pinned), stretch)
+                planned = for_the_same_units(roster_of(readable_plan(scenario, horizon, plan)), roster)
+                require_pins_kept(roster, planned)
+                return planned
+            plan = replan(run, scenario, horizon, current, pins_of(roster), stretch, self._reference)
         return in_the_rows_of(roster_of(readable_plan(scenario, horizon, plan)), roster)
 
     def _hear(self, news: StageProgress | str) -> None:

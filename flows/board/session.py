@@ -99,8 +99,6 @@ class BoardSession:
         """Starts the solver. Until it ends, the plan can be looked at but not changed."""
         with self._changing(revision):
             roster = self.judged.roster
-            if any(row.stands_at for row in roster.rows.values()):
-                raise RefusedEditError("These units stand at known places, which only `umlauf repair` plans from.")
             self.replanning = BackgroundReplanning(roster, self.opened.reference, stretch, time_limit_s, self._adopt)
 
     def close(self) -> None:

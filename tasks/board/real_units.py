@@ -1,11 +1,14 @@
 """The units of a dated plan that have names and stand somewhere, as the plan's tables say."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from math import ceil
 
 import polars as pl
 
 from ..check.facts.units import seconds
+from .conversion import rotations_in
+from .pins import with_turns_pinned
 from .roster import Roster, UnitRow, WayStep
 
 
@@ -32,6 +35,22 @@ def with_leads_laid(before: Roster, edited: Roster) -> Roster:
         if row.stands_at and old and _first_trip(old) != _first_trip(row):
             edited = edited.with_rows(row._replace(lead=_lead(edited, row, had_trips=bool(old.duties))))
     return edited
+
+
+def with_others_pinned(roster: Roster, rotations: Collection[int]) -> Roster:
+    """The roster in which all turns are pinned, but for those of these rotations."""
+    others = [rows[0] for number, rows in rotations_in(roster).items() if number not in rotations]
+    tails = [tail for row in others for duty in row.duties for tail in roster.crew(duty.trip_id)]
+    return with_turns_pinned(roster, tails, pinned=True)
+
+
+def for_the_same_units(planned: Roster, old: Roster) -> Roster:
+    """The old roster, in which each unit does what the planned one has for its rotation."""
+    units = {row.rotation: row for row in old.rows.values()}
+    units |= {rotation: rows[0] for rotation, rows in rotations_in(old).items()}
+    idle = old.with_rows(*(row._replace(duties=(), lead=()) for row in old.rows.values()))
+    rows = (units[row.rotation]._replace(duties=row.duties, lead=row.lead) for row in planned.rows.values())
+    return replace(idle.with_rows(*rows), partners=planned.partners)
 
 
 def _first_station(roster: Roster, row: UnitRow, positions: pl.DataFrame | None) -> str | None:

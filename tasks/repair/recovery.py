@@ -50,6 +50,7 @@ def recover(
     connections: pl.DataFrame,
     at_s: int,
     watch: Watch,
+    anew: bool = False,
 ) -> Recovery:
     """The schedule that keeps to the horizon's events, units and bookings. That may be the given one.
 
@@ -57,12 +58,13 @@ def recover(
         horizon: As operated.
         graph: Its `repair_hypergraph`.
         schedule: The plan in force, with the `connections` that the checker found in it.
+        anew: The repair's hours are planned again even if the plan holds in them.
     """
     setting = Setting(scenario, horizon, graph)
     slacks = connections.group_by("from_trip", "to_trip").agg(pl.min("slack_s")).iter_rows()
     loop = _Loop(setting, {(tail, head): slack_s for tail, head, slack_s in slacks}, at_s, watch)
     before = paths_of(schedule, horizon.operations.units)
-    paths = loop.run(before)
+    paths = loop.run(before, anew)
     if loop.stretches:
         schedule = schedule_of_paths(paths, graph, horizon)
     operations = replace(
@@ -90,10 +92,11 @@ class _Loop:
         self.overdue: set[int | None] = set()
         self.is_finished = True
 
-    def run(self, paths: list[UnitPath]) -> list[UnitPath]:
+    def run(self, paths: list[UnitPath], anew: bool) -> list[UnitPath]:
         known_s = self.at_s
         planned_until_s = self.at_s
-        while (trouble_s := min(self._troubles_s(paths, planned_until_s), default=None)) is not None:
+        anew = anew or self._has_news_of_units
+        while (trouble_s := min(self._troubles_s(paths, planned_until_s, anew), default=None)) is not None:
             if not self.stretches and trouble_s < self.at_s + self.hours_s:
                 from_s, end_s = self.first_s, self.at_s + self.hours_s
             else:
@@ -105,10 +108,10 @@ class _Loop:
             known_s = self.first_s
         return paths
 
-    def _troubles_s(self, paths: Sequence[UnitPath], planned_until_s: int) -> Iterator[int]:
+    def _troubles_s(self, paths: Sequence[UnitPath], planned_until_s: int, anew: bool) -> Iterator[int]:
         """The times at which the paths do not fit what is known. What has had its stretch is no trouble any more."""
         setting = self.setting
-        if not self.stretches and self._has_news_of_units:
+        if anew and not self.stretches:
             yield self.at_s
         for path in paths:
             if path.rotation is None:

@@ -3,6 +3,7 @@ import pytest
 from support.boards import write_crossing
 from support.commands import umlauf, until
 
+from umlauf import api
 from umlauf.flows.board import opened_board, replanning
 from umlauf.flows.runtime.job import read_job
 from umlauf.flows.runtime.progress import StageProgress
@@ -10,6 +11,7 @@ from umlauf.schemas.board import MoveTrip, ParkTrip, PinTrip, RefusedEditError
 from umlauf.schemas.errors import NoPlanError
 from umlauf.schemas.pins import Stretch
 from umlauf.storage.plans import read_plan
+from umlauf.tasks.board.pins import holds_all_pins
 from umlauf.tasks.board.views import events_view
 
 DAY = 86_400
@@ -91,3 +93,30 @@ def test_a_repaired_plan_opens_with_its_names_and_events_and_saves_as_it_is(tmp_
         assert (session.judged.faults, session.judged.cost) == ([], pytest.approx(session.opened.plan.summary.cost))
         session.save(0, tmp_path / "new")
     assert umlauf("check", scenario, tmp_path / "new").returncode == 0
+
+
+@pytest.mark.usefixtures("compiled_kernels")
+@pytest.mark.parametrize(("stretch", "empty_km"), [(Stretch(4 * DAY, 5 * DAY), 140), (None, 0)])
+def test_a_repaired_plan_is_planned_anew_for_the_same_units(tmp_path, stretch, empty_km):
+    scenario, plan = write_crossing(tmp_path, cyclic=False, names=pl.Series(["Anna", "Berta"]))
+    (tmp_path / "events.csv").write_text("kind,train,date,minutes\ndelayed,4,2027-03-01,5\n")
+    api.repair(scenario, plan, "2027-03-01T05:00", tmp_path / "events.csv", out=tmp_path / "repair")
+    with opened_board(read_job(scenario), tmp_path / "repair") as session:
+        spoil(session, 1, 4)
+        assert session.judged.findings.costs["empty_km"] == 280
+        assert replanned(session, stretch)["reasons"] == ()
+        assert (session.judged.faults, session.judged.findings.costs["empty_km"]) == ([], empty_km)
+        assert [row["name"] for row in session.state()["rows"]] == ["Anna", "Berta"]
+
+
+@pytest.mark.usefixtures("compiled_kernels")
+def test_real_units_keep_their_pins(tmp_path):
+    scenario, plan = write_crossing(tmp_path, cyclic=False, names=pl.Series(["Anna", "Berta"]))
+    (tmp_path / "events.csv").write_text("kind,train,date,minutes\ndelayed,4,2027-03-01,5\n")
+    api.repair(scenario, plan, "2027-03-01T05:00", tmp_path / "events.csv", out=tmp_path / "repair")
+    with opened_board(read_job(scenario), tmp_path / "repair") as session:
+        spoil(session, 1, 4)
+        session.edit(session.revision, PinTrip(trip="2/d1", row=2, what="connection", pinned=True), all_days=False)
+        assert replanned(session)["reasons"] == ()
+        assert holds_all_pins(session.judged.roster)
+        assert 0 < session.judged.findings.costs["empty_km"] < 280
