@@ -20,6 +20,7 @@ from ...tasks.model import instance_of
 from ...tasks.rules import build_hypergraph
 from ...tasks.scenario import load_scenario
 from ...tasks.solve import floors_of, solve
+from ...tasks.solve.coarse import without_limits
 from ...tasks.solve.heuristics.annealing import rehearse
 from ...tasks.timetable import cut_horizon, ingest
 from ..runtime.run import Run
@@ -48,16 +49,21 @@ def compile_kernels() -> None:
     same_cache = {**os.environ, "UMLAUF_CACHE": str(cache_of(solve).parent)}
     with subprocess.Popen(command, env=same_cache, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
         graph = _day_of_example()
-        # This takes the kernels of the relaxation, and none that needs a solution.
+        # These take all kernels but the annealing's. The first needs none of those that the other process begins with.
         floors_of(graph, Solver(), Watch())
-    with suppress(NoPlanError):
-        solve(graph, Solver(gap=0.5), Watch())
+        _solve_roughly(without_limits(graph))
+    _solve_roughly(graph)
     _marker().parent.mkdir(exist_ok=True)
     _marker().touch()
 
 
 def compile_annealing() -> None:
     rehearse(instance_of(_day_of_example()))
+
+
+def _solve_roughly(graph: Hypergraph) -> None:
+    with suppress(NoPlanError):
+        solve(graph, Solver(gap=0.5), Watch(), brief=True)
 
 
 def _day_of_example() -> Hypergraph:
