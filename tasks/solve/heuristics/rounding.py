@@ -160,7 +160,7 @@ def _visits_come_free(master: RestrictedMaster, tolerance: float) -> bool:
         return False
     rows = np.r_[master.formulation.rows.offers, master.formulation.rows.visits]
     services = master.pool.matrix @ (master.values * master.pool.of(Kind.SERVICE))
-    return -master.iterate.duals[rows] @ services[rows] <= tolerance
+    return float(-master.iterate.duals[rows] @ services[rows]) <= tolerance
 
 
 def _as_singles(master: RestrictedMaster, chosen: Mask) -> Columns:
