@@ -98,9 +98,11 @@ class DiveParams:
     careful: Pace = Pace(0.15, 200, 0.02, 1.02, 60)
     late: Pace = Pace(1, 120, 0.1, 1.5, 0, rush=5)
     """For the rest of a dive that the time limit would cut off."""
-    selecting: Pace = Pace(0.04, 400, 0.15, 1.0, 0, noise=0.02)
+    selecting: Pace = Pace(0.04, 400, 0.15, 1.0, 0, noise=0.2)
     """Where trains are optional, a dive learns late what it has lost, so it takes few at a time."""
-    selecting_last: Pace = Pace(0.04, 400, 0.15, 1.0, 25, noise=0.02)
+    selecting_last: Pace = Pace(0.04, 400, 0.15, 1.0, 25, noise=0.2)
+    peak_weights: tuple[float, float] = (0.5, 2.5)
+    """Between these, each such dive draws how much sooner it decides the trains of a peak."""
     last_trains: int = 100
     """That is its pace once so few decisions are in doubt."""
     hopeless: float = 0.6
@@ -160,9 +162,11 @@ class NeighbourhoodParams:
     shortlist_accuracy: float = 1e-3
     cheap: float = 0.005
     """A hypernode of the shortlist with less reduced cost is offered to the integer programs, even if it is unused."""
-    selection_patience: int = 36
+    dive_patience: int = 4
+    """Turns in a row in which each worker's new dive may be no better."""
+    selection_patience: int = 24
     """Neighbourhoods in a row that may hold nothing better."""
-    bound_rounds: int = 2
+    bound_rounds: int = 3
     """Of column generation beside each neighbourhood, which takes about as long."""
     bound_turns: int = 200
     """After so many of those, both workers search."""

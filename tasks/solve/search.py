@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,13 +16,14 @@ from .heuristics.annealing import anneal
 from .heuristics.draft import Draft, dive_to_draft
 from .heuristics.neighbourhoods import search_neighbourhoods
 from .heuristics.replanning import Replanning
-from .heuristics.reselecting import Reselecting, has_many_optional, shortlist
+from .heuristics.reselecting import has_many_optional
 from .heuristics.spare_units import with_a_unit_fewer
 from .incumbent import Incumbent
 from .master import RestrictedMaster, generate
 from .master.generation import accuracy_for
 from .params import PARAMS, Cooling
 from .pricing import Certificate
+from .selecting import Selecting
 
 
 class Search:
@@ -171,40 +171,17 @@ class Search:
             self._anneal(start, moves, PARAMS.annealing.reheating)
 
     def select_trips(self) -> None:
-        """Where many trips are optional, a rough draft is improved in neighbourhoods while the bound rises."""
-        params = PARAMS.neighbourhood
-        root = self.root
+        """Where many trips are optional, they have a search of their own."""
         if not has_many_optional(self.instance.graph) or self.is_done:
             return
-        accuracy = max(self.incumbent.gap / 10, 2 * PARAMS.master.finest_accuracy)
-        self._generate(accuracy, params.selection_rounds)
-        if self.is_done or root.is_infeasible:
+        selecting = Selecting(self.root, self.incumbent, self.random, self._generate)
+        selecting.relax()
+        if self.is_done or self.root.is_infeasible:
             return
-        effort = replace(
-            self._effort, gap=params.selection_gap * abs(root.cost), nodes=params.selection_nodes, is_hasty=True
-        )
-        instance = shortlist(root, self.draft) if self.settings.filter else self.instance
-        operator = Reselecting(root, instance, effort, self.watch)
-        drafts = [operator.first_draft(self.random), self.draft and self.draft.moved(self.instance, operator.instance)]
-        start = min(filter(None, drafts), key=lambda draft: draft.rank, default=None)
-        rounds_left = iter(range(params.bound_turns))
-
-        def raise_bound() -> bool:
-            """The values are good enough by now, so the steps are weighted to calm the duals."""
-            if root.cost - self.incumbent.bound <= 2 * accuracy * abs(root.cost) or next(rounds_left, None) is None:
-                return False
-            root.is_near = True
-            for _ in range(params.bound_rounds):
-                root.calm(params.calm_weight)
-                self._generate(accuracy, 1)
-            return True
-
-        if start:
-            better = search_neighbourhoods(operator, start, self.incumbent, self.random, self.crew, raise_bound)
-            for draft in itertools.chain([start], better):
-                self.consider(draft.moved(operator.instance, self.instance))
-                if not self.incumbent.best:
-                    self.make_plan()
+        for draft in selecting.drafts(self.draft, self._effort, self.settings.filter):
+            self.consider(draft)
+            if not self.incumbent.best:
+                self.make_plan()
         self.make_plan()
 
     def count_units(self) -> None:

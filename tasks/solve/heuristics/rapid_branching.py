@@ -53,6 +53,10 @@ class KindStage:
     def doubtful(self, values: np.ndarray) -> np.ndarray:
         return np.flatnonzero((values > _DIVE.doubt) & (values < 1 - _DIVE.doubt))
 
+    def urgency(self, decisions: np.ndarray) -> np.ndarray | float:
+        """What is added to their values when they are ranked."""
+        return 0
+
     def fix(self, master: RestrictedMaster, batch: np.ndarray, taken: bool) -> None:
         master.take(batch, taken)
 
@@ -72,7 +76,8 @@ class KindStage:
         pace = descent.pace
         values = self._values(master)
         doubtful = self.doubtful(values)
-        order = doubtful[np.argsort(-values[doubtful] - pace.noise * descent.random.random(len(doubtful)))]
+        rank = values[doubtful] + self.urgency(doubtful) + pace.noise * descent.random.random(len(doubtful))
+        order = doubtful[np.argsort(-rank)]
         order = order[: max(1, int(pace.share * len(order)))]
         order = _one_for_each_row(master, order)
         guesses = pace.rush * (step - self.first_step)
@@ -160,28 +165,6 @@ class BundleStage(KindStage):
 
     def end(self, master: RestrictedMaster) -> bool:
         return True
-
-
-class MissionStage(KindStage):
-    """Settles the missions' mixes along with the hypernodes, so that the last trains still fit them."""
-
-    def decision_of(self, master: RestrictedMaster) -> np.ndarray:
-        return np.where(master.pool.of(Kind.NODE) | self._is_mix(master), np.arange(len(master.pool)), NONE)
-
-    def choose(self, master: RestrictedMaster, step: int) -> np.ndarray:
-        """The last few decisions may be taken back. If they still do not fit, going on would only spread the harm."""
-        descent = self.descent
-        if descent.pace is _DIVE.selecting and len(self.doubtful(self._values(master))) <= _DIVE.last_trains:
-            descent.pace = _DIVE.selecting_last
-        has_given_up = descent.pace is _DIVE.selecting_last and master.artificial > _DIVE.hopeless
-        return np.zeros(0, int) if has_given_up else super().choose(master, step)
-
-    def end(self, master: RestrictedMaster) -> bool:
-        master.release(np.flatnonzero(self._is_mix(master)))
-        return KindStage(self.descent, self.kinds).end(master)
-
-    def _is_mix(self, master: RestrictedMaster) -> np.ndarray:
-        return master.pool.of(Kind.SLACK) & (np.diff(master.pool.matrix.indptr) > 1)
 
 
 def rapid_stages(master: RestrictedMaster, descent: Descent) -> list[KindStage]:

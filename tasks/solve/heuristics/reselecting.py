@@ -4,6 +4,8 @@ The relaxation spreads each train that a mission wants over many like candidates
 lost, and a rough draft is better improved piece by piece.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ....schemas.hypergraph import Hypergraph
@@ -21,8 +23,9 @@ from ..master.simplex import Subprogram, is_fractional
 from ..params import PARAMS
 from .dive import dive
 from .draft import Draft, draft_of
+from .mission_dive import MissionStage
 from .neighbourhoods import Attempt, touches
-from .rapid_branching import Descent, MissionStage
+from .rapid_branching import Descent
 from .rounding import promising
 
 _NEIGHBOURHOOD = PARAMS.neighbourhood
@@ -53,9 +56,9 @@ class Reselecting:
         is_likely = (offered.values > _NEIGHBOURHOOD.liked) | is_cheap
         self.pool = pool[np.where(pool.of(Kind.NODE), is_likely, is_promising | pool.of(Kind.ARTIFICIAL))]
 
-    def first_draft(self, random: np.random.Generator) -> Draft | None:
+    def dived_draft(self, random: np.random.Generator) -> Draft | None:
         """A dive chooses the trains, and an integer program connects them. It may break rules in some places."""
-        stage = MissionStage(Descent(PARAMS.dive.selecting, random, self.watch), (Kind.NODE,))
+        stage = MissionStage(Descent(PARAMS.dive.selecting, random, self.watch), self.master)
         chosen = dive(self.master, [stage], self.watch)
         if chosen is None:
             return None
@@ -123,6 +126,24 @@ class Reselecting:
             turn[line[trip]] = -1
             distance += (turn[line] + 2 * distance // DAY * len(line)) * period_s
         return distance <= np.sort(distance)[min(count, len(trips)) - 1]
+
+
+@dataclass
+class Rediving:
+    """The widest neighbourhood: all trains are chosen anew by a dive. Such dives are quick, and differ by per cents."""
+
+    reselecting: Reselecting
+    first_size: int = 0
+    idle: int = 0
+
+    def attempt(self, draft: Draft, size: int, random: np.random.Generator) -> Attempt:
+        return Attempt(self.reselecting.dived_draft(random))
+
+    def next_size(self, size: int, attempt: Attempt, gain: float) -> int | None:
+        """Where dives break rules, more of them are of little use."""
+        is_feasible = attempt.draft and attempt.draft.is_feasible
+        self.idle = 0 if gain else self.idle + (1 if is_feasible else _NEIGHBOURHOOD.dive_patience // 2)
+        return size if self.idle < _NEIGHBOURHOOD.dive_patience else None
 
 
 def shortlist(root: RestrictedMaster, known: Draft | None) -> Instance:
