@@ -1,5 +1,7 @@
 """The least number of units, and the cost that no plan can avoid."""
 
+from dataclasses import replace
+
 import pytest
 from support.made_up import case, load, write_case
 from support.oracle import optimum
@@ -12,7 +14,7 @@ from umlauf.schemas.solution import Watch
 from umlauf.schemas.solver import Solver
 from umlauf.tasks.check import check
 from umlauf.tasks.rules import build_hypergraph
-from umlauf.tasks.solve import floors_of
+from umlauf.tasks.solve import PARAMS, floors_of
 
 TWICE_OUT = "1 Aue 06:00 Berg 07:00 km=50\n2 Aue 10:00 Berg 11:00 km=50\n"
 AND_BACK = "3 Berg 14:00 Aue 15:00 km=50\n4 Berg 18:00 Aue 19:00 km=50"
@@ -38,6 +40,24 @@ def test_the_best_plan_is_not_below_them(tmp_path, seed):
     found = floors(scenario, horizon)
     assert 0 < found.least_units <= sum(check(scenario, horizon, best.schedule).units.values())
     assert found.unavoidable_cost <= best.cost
+
+
+@pytest.mark.parametrize("seed", seeds(quick=4, slow=16, first=1000))
+def test_the_busiest_day_needs_no_more_units_than_the_cycle(tmp_path, monkeypatch, seed):
+    scenario, horizon = load(TinyRailway(seed, services=False).write(tmp_path))
+    best = optimum(scenario, horizon)
+    if best is None:
+        pytest.skip("this railway has no plan")
+    of_cycle = floors(scenario, horizon).least_units
+    monkeypatch.setattr("umlauf.tasks.solve.floors.PARAMS", replace(PARAMS, many_trips=0))
+    assert 0 < floors(scenario, horizon).least_units <= of_cycle
+
+
+def test_a_day_alone_does_not_see_the_way_back_overnight(tmp_path, monkeypatch):
+    slow_way_back = case(tmp_path, "1 Aue 06:00 Berg 07:00 km=50", runs="Aue Berg 50 1500", days=7)
+    assert floors(*slow_way_back).least_units == 2
+    monkeypatch.setattr("umlauf.tasks.solve.floors.PARAMS", replace(PARAMS, many_trips=0))
+    assert floors(*slow_way_back).least_units == 1
 
 
 @pytest.mark.parametrize(("cost_per_day", "told"), [(5000, "1; no plan has fewer"), (1, "2; no plan has fewer than 1")])

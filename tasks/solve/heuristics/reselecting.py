@@ -71,16 +71,33 @@ class Reselecting:
 
     def attempt(self, draft: Draft, size: int, random: np.random.Generator) -> Attempt:
         """Every irregular connection is free too, so that units can move anywhere."""
-        formulation = self.master.formulation
-        used = encode(formulation, draft.appraisal)
-        pool = self.pool.with_new(used)
-        everything = Subprogram(self.master, pool, np.zeros(len(pool)), np.ones(len(pool), bool))
-        start = everything.completed(used, self.effort, self.watch)
+        pool, start = self._pool_with(draft)
         if start is None:
             return Attempt(None)
         freed = self._near(self._dear_trip(pool, start, random), size, random)
-        is_held = pool.of(Kind.NODE, Kind.BUNDLE) & ~touches(formulation, pool, freed)
-        is_held |= pool.of(Kind.ARTIFICIAL) & (start == 0)
+        is_held = pool.of(Kind.NODE, Kind.BUNDLE) & ~touches(self.master.formulation, pool, freed)
+        return self._improved(draft, pool, start, is_held)
+
+    def crossed(self, draft: Draft, other: Draft) -> Attempt:
+        """Each trip in which the two drafts differ may take after either."""
+        of_other = encode(self.master.formulation, other.appraisal)
+        pool, start = self._pool_with(draft, of_other)
+        if start is None:
+            return Attempt(None)
+        is_shared = np.isin(pool.key, of_other.key) == (start > 0.5)
+        return self._improved(draft, pool, start, pool.of(Kind.NODE) & is_shared)
+
+    def _pool_with(self, draft: Draft, more: Columns | None = None) -> tuple[Columns, np.ndarray | None]:
+        """The pool with the draft's columns, and its values there."""
+        used = encode(self.master.formulation, draft.appraisal)
+        pool = self.pool.with_new(used)
+        pool = pool if more is None else pool.with_new(more)
+        everything = Subprogram(self.master, pool, np.zeros(len(pool)), np.ones(len(pool), bool))
+        return pool, everything.completed(used, self.effort, self.watch)
+
+    def _improved(self, draft: Draft, pool: Columns, start: np.ndarray, is_held: Mask) -> Attempt:
+        formulation = self.master.formulation
+        is_held = is_held | (pool.of(Kind.ARTIFICIAL) & (start == 0))
         program = Subprogram(self.master, pool, start * is_held, ~is_held)
         outcome = program.solve(DECISIONS, self.effort, self.watch, start)
         if outcome.values is not None and (is_fractional(outcome.values) & pool.of(*CONNECTIONS)).any():
@@ -130,14 +147,18 @@ class Reselecting:
 
 @dataclass
 class Rediving:
-    """The widest neighbourhood: all trains are chosen anew by a dive. Such dives are quick, and differ by per cents."""
+    """The widest neighbourhood: a dive chooses all trains anew, and the better draft takes the best of the other."""
 
     reselecting: Reselecting
     first_size: int = 0
     idle: int = 0
 
     def attempt(self, draft: Draft, size: int, random: np.random.Generator) -> Attempt:
-        return Attempt(self.reselecting.dived_draft(random))
+        dived = self.reselecting.dived_draft(random)
+        if dived is None:
+            return Attempt(None)
+        better, worse = sorted((draft, dived), key=lambda each: each.rank)
+        return Attempt(self.reselecting.crossed(better, worse).draft or dived)
 
     def next_size(self, size: int, attempt: Attempt, gain: float) -> int | None:
         """Where dives break rules, more of them are of little use."""
