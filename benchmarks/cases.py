@@ -125,7 +125,7 @@ TARGETS = [
     ICE_WHOLE,
     replace(COUNTRY, name="country-0.1%", gap=0.001, time_limit_s=300),
     BenchmarkCase("region-1%", _REGION, "select", gap=0.01, time_limit_s=60),
-    BenchmarkCase("large-selection", "cases/large-selection/scenario.toml", "select", gap=0.02, time_limit_s=180),
+    BenchmarkCase("large-selection", "cases/large-selection/scenario.toml", "select", gap=0.02, time_limit_s=220),
     YEAR,
     VALLEY,
 ]

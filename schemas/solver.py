@@ -23,6 +23,6 @@ class Solver(Section):
     backend: Backend = "highs"
     """The solver for integer programs. Gurobi needs its own licence."""
     filter: bool = True
-    """Whether a coarse model with fleets merged is solved first, to drop the compositions that it proves useless."""
+    """Whether a coarse model drops the compositions that it proves useless, and a large selection has a shortlist."""
     maintenance: Literal["cuts", "flow"] = "cuts"
     """How services are planned: by swaps and cuts, or by the resource flow alone, which suits only small cases."""
