@@ -160,9 +160,9 @@ class NeighbourhoodParams:
     """Of column generation before the first selection. The values settle long before the bound does."""
     shortlist_rounds: int = 20
     shortlist_accuracy: float = 1e-3
-    cheap: float = 0.005
+    cheap: float = 0.04
     """A hypernode of the shortlist with less reduced cost is offered to the integer programs, even if it is unused."""
-    dive_patience: int = 4
+    dive_patience: int = 3
     """Turns in a row in which each worker's new dive may be no better."""
     selection_patience: int = 24
     """Neighbourhoods in a row that may hold nothing better."""
